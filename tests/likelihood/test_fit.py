@@ -1,5 +1,6 @@
 """The likelihood from cell statistics, against the textbook form and SciPy's optimiser."""
 
+import mpmath
 import numpy as np
 import pytest
 
@@ -31,6 +32,37 @@ def test_deviance_and_gradient_are_the_textbook_ones(formula, data, restricted):
         steps = np.diag(1e-4 * np.maximum(row, row[-1]))
         slopes = [(dense(row + step) - dense(row - step)) / (2 * step.sum()) for step in steps]
         np.testing.assert_allclose(gradient, slopes, rtol=1e-4, atol=1e-5)
+
+
+@pytest.mark.parametrize("number", [15, 24, 34, 36])
+def test_huge_variances_beside_zeros_keep_their_digits(number):
+    """Against the cell means' dense likelihood, in 60 digits."""
+    design, random = cases()[number - 1].design, np.random.default_rng(number)
+    k, counts = design.df.size, design.counts
+    parts = [1.0 * np.equal.outer(t.codes, t.codes) for t in design.random] + [np.diag(1 / counts)]
+    for _ in range(3):
+        theta = np.append(random.permutation([0, 1e9, 1e7, 1, 0][: k - 1]), 1)
+        means, within = draw(design, theta, 1, random)
+        point = evaluate(Structure(design), theta[None], means, within)
+        with mpmath.workdps(60):
+            dense = [mpmath.matrix(part) for part in parts]
+            inverse = sum(float(x) * part for x, part in zip(theta, dense, strict=True)) ** -1
+            sums = inverse * mpmath.ones(counts.size, 1)
+            p = inverse - sums * sums.T / sum(sums)
+            left = p * mpmath.matrix(means[0])
+            for part, gradient in zip(dense[:-1], point.gradient[0], strict=False):
+                trace, square = mpmath.fdot(p, part), (left.T * part * left)[0]
+                assert abs(gradient - (trace - square)) < 1e-3 * (trace + square)
+
+
+def test_a_matrix_spoilt_by_round_off_fails_alone():
+    case = cases()[33]
+    theta = np.array([[1.0] * 6, [1e30, 1e30, 1e30, 0, 1e30, 1], [2.0] * 6])
+    means, within = draw(case.design, theta[0], 3, np.random.default_rng(0))
+    with np.errstate(all="ignore"):
+        together = evaluate(Structure(case.design), theta, means, within).deviance
+    apart = evaluate(Structure(case.design), theta[::2], means[::2], within[::2]).deviance
+    assert np.isnan(together[1]) and together[::2] == pytest.approx(apart)
 
 
 @each_study

@@ -10,7 +10,12 @@ import pytest
 from tests.anova.dense import numbers, projections, study
 from tests.likelihood.studies import STUDIES
 from varcomp import analyze, datasets
+from varcomp.design.prepare import prepare
 from varcomp.likelihood import optimise
+from varcomp.likelihood.records import Reml
+from varcomp.result import plain
+from varcomp.simulation.designs import FORMULAS, cases
+from varcomp.simulation.draws import layout
 
 
 def by_term(reml):
@@ -38,6 +43,23 @@ def test_nothing_depends_on_the_seed_or_on_the_order_of_rows_or_terms(name, othe
     np.testing.assert_allclose(first[1], second[1], rtol=1e-6)
 
 
+@pytest.mark.parametrize("number", [5, 24, 34, 36, 52, 53])
+def test_nor_when_variances_are_a_million_times_the_residuals(number):
+    case, random = cases()[number - 1], np.random.default_rng(number)
+    formula, data = FORMULAS[case.kind], layout(case.counts, list("abc"[: np.ndim(case.counts)]))
+    other = "y ~ " + " + ".join(formula[4:].split(" + ")[::-1])
+    for _ in range(4):
+        data["y"] = random.normal(size=len(data))
+        for name in case.design.names[:-1]:
+            level = data.groupby(name.split(":")).ngroup().to_numpy()
+            data["y"] += random.normal(0, random.choice([0, 1, 1000]), len(data))[level]
+        first, second = (
+            by_term(plain(Reml.of(*prepare(*given)[:2], 0.95)))[1]
+            for given in ((data, formula), (data[::-1], other))
+        )
+        np.testing.assert_allclose(first, second, rtol=1e-3, atol=1e-6)
+
+
 def test_an_exact_test_is_found_whichever_term_is_listed_first():
     data = study(2 * (1 - np.eye(4, dtype=int)), 1)  # equal counts in the cells that are filled
     reml = analyze(data, "y ~ (1|a) + (1|b) + (1|a:b)").reml
@@ -49,12 +71,12 @@ def test_an_exact_test_is_found_whichever_term_is_listed_first():
 @pytest.mark.parametrize("scale, shift", [(1e-50, 0), (1e50, 0), (1, 1e7)])
 def test_the_unit_and_the_origin_do_not_matter(scale, shift):
     formula, data = STUDIES["mixed"]
-    plain, moved = (analyze(x, formula) for x in (data, data.assign(y=data.y * scale + shift)))
-    for old, new in zip(plain.reml.components, moved.reml.components, strict=True):
+    first, moved = (analyze(x, formula) for x in (data, data.assign(y=data.y * scale + shift)))
+    for old, new in zip(first.reml.components, moved.reml.components, strict=True):
         assert (new.estimate / scale**2, new.high / scale**2) == pytest.approx(
             (old.estimate, old.high), rel=1e-6
         )
-    assert moved.fixed_tests[0].pvalue == pytest.approx(plain.fixed_tests[0].pvalue, rel=1e-5)
+    assert moved.fixed_tests[0].pvalue == pytest.approx(first.fixed_tests[0].pvalue, rel=1e-5)
 
 
 def test_zero_is_a_proper_estimate():

@@ -73,11 +73,11 @@ class Covariance:
             weight = weight * kept
         # Henderson's equations, scaled by the standard deviations so that zero is allowed.
         sd = np.vstack([np.full((p, studies), not known), np.sqrt(theta[structure.owners])]).T
-        scale = sd[:, :, None] * sd[:, None, :]
-        scaled = normal * scale + np.diag(known | (np.arange(q) >= p))
-        self.normal, self.scaled_inverse = normal, np.linalg.inv(scaled)
-        self.inverse, self._scaled, self._sd = self.scaled_inverse * scale, scaled, sd[..., None]
-        self.logdet += np.linalg.slogdet(scaled)[1]
+        scaled = normal * sd[:, :, None] * sd[:, None, :] + np.diag(known | (np.arange(q) >= p))
+        self.normal, self._scaled_half = normal, _half_inverse(scaled)
+        self._half = self._scaled_half * sd[:, None, :]
+        self.inverse = self._half.transpose(0, 2, 1) @ self._half
+        self.logdet -= 2 * np.log(np.einsum("sii->is", self._scaled_half)).sum(axis=0)
 
     def solve(self, values: Array) -> Array:
         """Apply the inverse covariance of the cells and the chain alone to ``values[:, j]``."""
@@ -100,10 +100,8 @@ class Covariance:
         return self.solve_columns(totals.T[..., None])[..., 0].T
 
     def solve_columns(self, totals: Array) -> Array:
-        """Solve Henderson's equations. The inverse alone loses too much when a variance is huge."""
-        right = self._sd * totals
-        first = self.scaled_inverse @ right
-        return self._sd * (first + self.scaled_inverse @ (right - self._scaled @ first))
+        """Solve Henderson's equations."""
+        return self._half.transpose(0, 2, 1) @ (self._half @ totals)
 
     def traces(self) -> Array:
         """Give each ``tr(P V_i)``, by differentiating the log determinant from the top down."""
@@ -112,10 +110,10 @@ class Covariance:
         traces = np.zeros_like(theta)
         # A random column has two forms. Each cancels badly where the other does not.
         diagonal = np.einsum("sii->is", self.normal)[p:]
-        rows = self.normal[:, p:]
-        small = diagonal - np.einsum("sij,sij->is", rows @ self.inverse, rows)
+        rows = self.normal[:, p:] @ self._half.transpose(0, 2, 1)
+        small = diagonal - np.einsum("sij,sij->is", rows, rows)
         variance = theta[structure.owners]
-        large = 1 - np.einsum("sii->is", self.scaled_inverse)[p:]
+        large = 1 - np.einsum("sji,sji->is", self._scaled_half, self._scaled_half)[p:]
         np.divide(large, variance, out=small, where=variance * diagonal > 1)
         np.add.at(traces, structure.owners, small)
 
@@ -124,8 +122,9 @@ class Covariance:
         for link, (weight, kept, gain, sums) in zip(
             structure.chain[::-1], self.levels[::-1], strict=True
         ):
-            pulled = (_studies_first(sums) @ self.inverse).transpose(1, 2, 0).copy()
-            square, dot = np.einsum("gqs,gqs->gs", pulled, sums), (by_sums * sums).sum(axis=1)
+            rows = _studies_first(sums) @ self._half.transpose(0, 2, 1)
+            pulled = (rows @ self._half).transpose(1, 2, 0).copy()
+            square, dot = np.einsum("sgq,sgq->gs", rows, rows), (by_sums * sums).sum(axis=1)
             traces[link.component] = (
                 kept * (weight - kept * (weight * (weight * by_weight + dot) + square))
             ).sum(axis=0)
@@ -174,6 +173,19 @@ def _evaluate(
     diagonal[:] = np.maximum(diagonal, traces.T**2 / structure.sizes) * (1 + 1e-9)
     deviance = covariance.logdet + structure.df_within * np.log(theta[-1])
     return deviance + (theta * squares).sum(axis=0), (traces - squares).T, curvature
+
+
+def _half_inverse(matrices: Array) -> Array:
+    """Invert each Cholesky factor; give NaN where round-off has left a matrix with none.
+
+    When a variance is huge, products with the whole inverse lose twice as many digits.
+    """
+    try:
+        return np.linalg.inv(np.linalg.cholesky(matrices))
+    except np.linalg.LinAlgError:
+        if len(matrices) == 1:
+            return np.full_like(matrices, np.nan)
+        return np.concatenate([_half_inverse(half) for half in np.array_split(matrices, 2)])
 
 
 def _apply(matrix: Any, values: Array) -> Array:

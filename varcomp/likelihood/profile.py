@@ -92,7 +92,7 @@ class Profile:
             # A lower limit that falls without end is zero: the fit at zero was not the best.
             vanished = (sign < 0) & (np.exp(-far) < 1e-12 * estimate[rows])
             done, bounded = done | vanished, np.where(vanished, np.inf, np.clip(far, inner, outer))
-            limits[sides[rows[done]], study[done], column[done]] = np.exp(sign * bounded)[done]
+            limits[sides[rows[done]], study[done], column[done]] = np.exp((sign * bounded)[done])
             going = np.flatnonzero(~done & np.isfinite(short))
             rows, sign, short = rows[going], sign[going], short[going]
             far, inner, outer = far[going], inner[going], outer[going]
