@@ -10,6 +10,7 @@ from varcomp.design.prepare import prepare
 from varcomp.likelihood.corrections import Corrections, corrected_pvalue
 from varcomp.likelihood.inference import Inference
 from varcomp.simulation.designs import cases
+from varcomp.simulation.rivals import Trial
 
 
 @pytest.mark.parametrize("counts", [[2] * 2, [5] * 3, [2] * 30])
@@ -23,6 +24,20 @@ def test_the_ratio_gives_back_the_f_test_and_its_upper_limit(counts):
     low, high = fit.limits([1, 0], [0, 1])
     assert high.item() == pytest.approx(exact.icc[0].high, rel=1e-5)
     assert low.item() <= exact.icc[0].low  # by the margin
+
+
+def test_the_hidden_rise_is_most_of_what_the_f_test_would_add():
+    """With a negative component allowed, a balanced design's rise has a closed form."""
+    trial = Trial("y ~ (1|a/b)", [[4] * 2] * 3, [3, 0, 1], studies=400, rng=0)
+    likelihood, ms, df = trial.reml.likelihood, trial.anova.ms, trial.design.df[:2]
+    dropped = np.array([True, False, False])
+    rise, hidden = likelihood.rise(dropped), likelihood.hidden_rise(dropped, ~dropped)
+    pooled, ratio = ms[:, :2] @ df / df.sum(), ms[:, 1] / ms[:, 2]
+    missing = df.sum() * np.log(pooled) - np.log(ms[:, :2]) @ df - rise
+    plain = (pooled > ms[:, 2]) & (rise > 0)  # nothing else is at zero
+    near = plain & (ratio > 0.8) & (ratio < 0.99)
+    assert near.sum() > 10 and hidden[near] == pytest.approx(missing[near], rel=0.15)
+    assert np.all(hidden[plain] <= missing[plain] + 1e-6) and not hidden[ratio > 1].any()
 
 
 def test_pvalues_fall_from_one_to_zero():

@@ -67,6 +67,15 @@ def _rise(top: float, bottom: float, tail: float) -> float:
     return float(rise) if f < 1 else 0.0
 
 
+def restored(rise: Array, hidden: Array, df: tuple[float, float]) -> Array:
+    """Give back some of the rise that is `hidden` when a term below is estimated as zero.
+
+    With balance, all of it would lead to the F test. Without, that is liberal; so the share falls
+    as the df below grow, and the rise is at most doubled.
+    """
+    return rise + np.minimum(hidden / np.sqrt(np.ceil(df[1])), rise)
+
+
 def corrected_pvalue(rise: ArrayLike, df: tuple[float, float]) -> Array:
     """Give the p-value of the F ratio that would cause this rise in a balanced design."""
     rise = np.asarray(rise, dtype=float)

@@ -31,7 +31,7 @@ class Likelihood:
         self.means = contrasts.T / np.sqrt(self.unit)[:, None]
         self.ss_within = self.raw_within / self.unit
 
-        self._nulls: dict[bytes, Array] = {}
+        self._nulls: dict[bytes, Point] = {}
         studies, k = np.arange(len(self.means)), design.df.size
         theta = np.ones((studies.size, k))
         theta[:, :-1] = np.maximum(self.means.var(axis=1), 1)[:, None] / k
@@ -56,20 +56,27 @@ class Likelihood:
     def rise(self, dropped: ArrayLike) -> Array:
         """Give the rise in each study's deviance when the components so marked are held at zero."""
         zero = np.asarray(dropped, dtype=bool)
-        if zero.tobytes() not in self._nulls:
-            self._without(zero[None])
-        rise = np.maximum(self._nulls[zero.tobytes()] - self.peak.deviance, 0)
+        rise = np.maximum(self._null(zero).deviance - self.peak.deviance, 0)
         return np.where(self.peak.theta @ zero > 0, rise, 0 * rise)
+
+    def hidden_rise(self, dropped: NDArray[np.bool_], freed: NDArray[np.bool_]) -> Array:
+        """Say how much more that rise would be if the components `freed` could be negative.
+
+        The answer is that of one Newton step from each fit, and is never below zero.
+        """
+        hidden, k = np.zeros(len(self.means)), freed.size
+        stopped = ((self.peak.theta == 0) & freed).any(axis=1)
+        if (rows := np.flatnonzero(stopped & (self.rise(dropped) > 0))).size:
+            theta = np.vstack([self.peak.theta[rows], self._null(dropped).theta[rows]])
+            here, free = self.at(theta, np.tile(rows, 2)), (theta > 0) | freed
+            curvature = np.where(free[:, :, None] & free[:, None], here.curvature, np.eye(k))
+            gains = _inverse_form(curvature, here.gradient * free) / 2
+            hidden[rows] = np.maximum(gains[: rows.size] - gains[rows.size :], 0)
+        return hidden
 
     def error(self, weights: Array) -> Array:
         """Give the large-sample standard error of weighted sums, one for each study."""
-        unit = 1 / np.sqrt(np.einsum("sii->si", self.peak.curvature))
-        correlations, scaled = (
-            self.peak.curvature * unit[:, :, None] * unit[:, None],
-            weights * unit,
-        )
-        solved = np.linalg.solve(correlations, scaled[..., None])[..., 0]
-        return np.sqrt(2 * np.abs((solved * scaled).sum(axis=1)))
+        return np.sqrt(2 * np.abs(_inverse_form(self.peak.curvature, weights)))
 
     def observed_errors(self) -> tuple[Array, Array]:
         """Give a small step in each component, and the estimates' covariance in units of the steps.
@@ -102,6 +109,11 @@ class Likelihood:
         near = (nulls.deviance < peaks.deviance + 2) & (nulls.theta != peaks.theta).any(axis=1)
         _keep_best(self.peak, studies[near], self._climb(nulls.take(near), studies[near]))
 
+    def _null(self, zero: NDArray[np.bool_]) -> Point:
+        if zero.tobytes() not in self._nulls:
+            self._without(zero[None])
+        return self._nulls[zero.tobytes()]
+
     def _without(self, zeros: NDArray[np.bool_]) -> Point:
         """Fit every study with each row of `zeros` in turn, and remember the fits.
 
@@ -117,12 +129,19 @@ class Likelihood:
         afresh = self._climb(self._start.take(studies[rows]), studies[rows], zero[rows])
         _keep_best(nulls, rows, afresh)
         for i, row in enumerate(zeros):
-            self._nulls[row.tobytes()] = nulls.deviance[i * count : (i + 1) * count]
+            self._nulls[row.tobytes()] = nulls.take(slice(i * count, (i + 1) * count))
         return nulls
 
     def _climb(self, start: Point, studies: Any, zero: ArrayLike = False) -> Point:
         plane = Plane.without(np.full(start.theta.shape, zero))
         return self.minimise(start, plane, studies, 1e-7 if np.any(zero) else 1e-10).point
+
+
+def _inverse_form(curvature: Array, vectors: Array) -> Array:
+    """Give ``v' inv(C) v`` for each study, whatever the scales of the components."""
+    unit = 1 / np.sqrt(np.einsum("sii->si", curvature))
+    correlations, scaled = curvature * unit[:, :, None] * unit[:, None], vectors * unit
+    return (np.linalg.solve(correlations, scaled[..., None])[..., 0] * scaled).sum(axis=1)
 
 
 def _keep_best(best: Point, rows: Any, found: Point) -> None:

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from varcomp.anova.exact import Tests, exact_f
 from varcomp.design.sequential import Design
-from varcomp.likelihood.corrections import Corrections, corrected_pvalue
+from varcomp.likelihood.corrections import Corrections, corrected_pvalue, restored
 from varcomp.likelihood.fit import Likelihood
 from varcomp.likelihood.profile import Profile
 from varcomp.methods.intervals.mls import mls_limits
@@ -63,11 +63,13 @@ class Inference:
 
     def test(self, component: int) -> Tests:
         """Test that a random term's variance is zero: by an exact F if there is one."""
-        design, likelihood = self.design, self.likelihood
+        design, likelihood, corrections = self.design, self.likelihood, self.corrections
         if (exact := exact_f(design, design.random[component])) is None:
-            rise = likelihood.rise(np.arange(design.df.size) == component)
-            df = self.corrections.test_df(component)
-            return Tests(rise, df, corrected_pvalue(rise, df), methods.LIKELIHOOD_RATIO)
+            dropped, df = np.arange(design.df.size) == component, corrections.test_df(component)
+            rise = likelihood.rise(dropped)
+            hidden = likelihood.hidden_rise(dropped, corrections.nested[:, component])
+            pvalue = corrected_pvalue(restored(rise, hidden, df), df)
+            return Tests(rise, df, pvalue, methods.LIKELIHOOD_RATIO)
         method = methods.F if design.independent(design.df > 0) else methods.F_LAST
         return exact.test(likelihood.raw_means, likelihood.raw_within, method)
 
