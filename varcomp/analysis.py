@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, overload
 
@@ -12,12 +12,11 @@ from varcomp.anova.hypotheses import term_tests
 from varcomp.anova.intervals import Estimator, usual_sums
 from varcomp.anova.table import anova_table
 from varcomp.design.prepare import arrange
-from varcomp.inputs.columns import read_columns
-from varcomp.inputs.formula import parse_formula
+from varcomp.inputs.columns import coded
+from varcomp.inputs.formula import Formula, parse_formula
 from varcomp.inputs.tidy import Names, long_table
 from varcomp.numerics.arguments import Seed, generator, probability, single
 from varcomp.numerics.compat import progress
-from varcomp.records.rows import Variance, with_cv
 from varcomp.report.analysis import report
 from varcomp.report.blocks import Report
 from varcomp.report.groups import groups_report
@@ -239,16 +238,15 @@ def analyze(  # type: ignore[misc]
         data, model, stack=stack, stack_as=stack_as, fill_down=fill_down, extra=by_column(model, by)
     )
     if by is None:
-        result = _analysis(table, formula, question, level, seed)
+        result = _analysis(table, formula, model, question, level, seed)
         return replace(result, warnings=(*notes, *result.warnings))
 
     groups, remarks = split(table, by)
     results, failures = [], {}
     for name in progress(groups, "Fitting", unit="group", delay=1):
         try:
-            results.append(
-                replace(_analysis(groups[name], formula, question, level, seed), by=name)
-            )
+            result = _analysis(groups[name], formula, model, question, level, seed)
+            results.append(replace(result, by=name))
         except ValueError as error:
             failures[name] = str(error)
     if not results:
@@ -257,19 +255,18 @@ def analyze(  # type: ignore[misc]
     return Analyses(by, tuple(results), failures, (*notes, *remarks))
 
 
-def _analysis(table: Any, formula: str, question: Question, level: float, seed: int) -> Analysis:
-    model = parse_formula(formula)
-    columns = read_columns(table, model)
+def _analysis(
+    table: Any, formula: str, model: Formula, question: Question, level: float, seed: int
+) -> Analysis:
+    columns = coded(table, model)
     design, cells, warnings = arrange(model, columns)
     question.check(design)
     anova = anova_table(design, cells)
     ms = np.array([line.ms for line in anova if not line.fixed])
     estimator = Estimator.of(design, ms, level)
-
-    def variance(name: str, terms: Collection[str]) -> Variance:
-        return with_cv(estimator.variance(name, terms), cells.cv_base)
-
-    components = tuple(variance(name, [name]) for name in design.names)
+    wanted = [*((name, [name]) for name in design.names), ("Total", design.names)]
+    found = estimator.variances([*wanted, *usual_sums(design).items()], cells.cv_base)
+    components, total, sums = found[: ms.size], found[ms.size], found[ms.size + 1 :]
     warnings += [*estimate_warnings(components), *data_warnings(design, cells, columns, ms[-1])]
     return Analysis(
         formula=formula,
@@ -279,8 +276,8 @@ def _analysis(table: Any, formula: str, question: Question, level: float, seed: 
         warnings=tuple(warnings),
         anova=anova,
         components=components,
-        total=variance("Total", design.names),
-        sums=tuple(variance(*item) for item in usual_sums(design).items()),
+        total=total,
+        sums=sums,
         icc=tuple(estimator.correlation(term, cells.means) for term in design.random),
         tests=tuple(term_tests(design, cells, ms, 1 - level, seed)),
         mean=cells.mean,

@@ -9,7 +9,7 @@ from varcomp.anova.intervals import Estimator
 from varcomp.design.cells import Cells
 from varcomp.likelihood.records import Reml, fixed_tests
 from varcomp.methods.results import Result
-from varcomp.records.rows import Correlation, Line, TermTest, Variance, check_terms, with_cv
+from varcomp.records.rows import Correlation, Line, TermTest, Variance, check_terms
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class Fit(Result):
         0.0356
         """
         check_terms(terms, self.total.terms)
-        return with_cv(self._estimator.variance(" + ".join(terms), terms), self._cells.cv_base)
+        return self._estimator.variances([(" + ".join(terms), terms)], self._cells.cv_base)[0]
 
     def to_dict(self) -> dict[str, Any]:
         """Give the attributes as plain data: the JSON of the command ``varcomp analyze``.

@@ -1,8 +1,9 @@
 """Estimates of the components, their sums and their ratios, each with the best interval."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from varcomp.methods.results import MeanSquare
 from varcomp.numerics.arguments import Array
 from varcomp.records import methods
 from varcomp.records.methods import Method
-from varcomp.records.rows import Correlation, Variance
+from varcomp.records.rows import Correlation, Variance, with_cv
 
 
 @dataclass(frozen=True)
@@ -50,20 +51,26 @@ class Estimator:
         coefficients = self.design.coefficients(weights)
         return mls_limits(self.ms, self.df, coefficients, self.confidence_level)
 
-    def variance(self, name: str, terms: Collection[str]) -> Variance:
-        """Report a sum of components."""
-        estimate, weights = self.estimate(terms), self.weights(terms)
-        low, high = self.limits(weights)
-        return Variance(
-            name,
-            estimate,
-            math.sqrt(estimate) if estimate >= 0 else None,
-            self._share(terms),
-            max(0.0, low),
-            max(0.0, high),
-            *variance_method(self.design, weights),
-            tuple(name for name in self.design.names if name in terms),
-        )
+    def variances(
+        self, sums: Sequence[tuple[str, Collection[str]]], cv_base: float | None
+    ) -> tuple[Variance, ...]:
+        """Report some sums of components, each given by its name and its terms."""
+        weights, rows = np.array([self.weights(terms) for _, terms in sums]), []
+        limits = np.transpose(self.limits(weights)).tolist()
+        for (name, terms), row, (low, high) in zip(sums, weights, limits, strict=True):
+            estimate = self.estimate(terms)
+            variance = Variance(
+                name,
+                estimate,
+                math.sqrt(estimate) if estimate >= 0 else None,
+                self._share(estimate),
+                max(0.0, low),
+                max(0.0, high),
+                *variance_method(self.design, row),
+                tuple(name for name in self.design.names if name in terms),
+            )
+            rows.append(with_cv(variance, cv_base))
+        return tuple(rows)
 
     def correlation(self, term: Term, means: Array) -> Correlation:
         """Report the intraclass correlation of `term`, given the cell means."""
@@ -84,11 +91,14 @@ class Estimator:
                 )
             )
             low, high = (gamma / (1 + gamma) for gamma in ratios)
-        return Correlation(term.name, self._share(terms), low, high, *method, terms)
+        return Correlation(term.name, self._share(self.estimate(terms)), low, high, *method, terms)
 
-    def _share(self, terms: Collection[str]) -> float | None:
-        total = self.estimate(self.design.names)
-        return self.estimate(terms) / total if total > 0 else None
+    @cached_property
+    def _total(self) -> float:
+        return self.estimate(self.design.names)
+
+    def _share(self, estimate: float) -> float | None:
+        return estimate / self._total if self._total > 0 else None
 
 
 def variance_method(design: Design, weights: Array) -> Method:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from scipy import linalg, sparse
 
-from varcomp.design.projection import indicators
 from varcomp.design.terms import Term
 from varcomp.numerics.arguments import Array
 
@@ -29,7 +28,7 @@ class FixedColumns:
             # Otherwise the first factor varies fastest, which lmerTest's df depend on slightly.
             wider = [term.parents(t) for t in terms[1:] if t is not term and term.within(t)]
             baselines = np.equal([np.arange(term.size), *wider], 0).sum(axis=0)
-            blocks.append(indicators(term)[:, np.lexsort([*wider, baselines])])
+            blocks.append(term.indicators[:, np.lexsort([*wider, baselines])])
         matrix = sparse.hstack(blocks, format="csc")
         owners = [term for term in terms for _ in range(term.size)]
         gram = (matrix.T @ sparse.diags_array(counts) @ matrix).toarray()

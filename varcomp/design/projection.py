@@ -37,17 +37,16 @@ class Projection:
 
     def __init__(self, counts: Array, terms: Sequence[Term]) -> None:
         largest, *crossed = spanning_terms(terms)
-        self._counts = counts
-        self._a = indicators(largest)
-        self._a_sums = self._sums(self._a)
+        self._counts, self._codes = counts, largest.codes
+        self._a_sums = self._sums(largest.indicators)
         self._sizes = np.bincount(largest.codes, counts)
         self._w = None
         self._traces: dict[Term, float] = {}
         self.rank = largest.size
         if not crossed:
             return
-        w = sparse.hstack([indicators(term) for term in crossed], format="csc")
-        shared = self._sums(w) @ self._a
+        w = sparse.hstack([term.indicators for term in crossed], format="csc")
+        shared = self._sums(w) @ largest.indicators
         shares = shared @ sparse.diags_array(1 / self._sizes)
         normal = _product(self._sums(w), w) - _product(shares, shared.T)
         # The counts are whole numbers, so a true pivot is not far below 1 / levels even when a
@@ -77,7 +76,7 @@ class Projection:
         return self._traces[term]
 
     def _trace(self, term: Term) -> float:
-        z = indicators(term)
+        z = term.indicators
         a_z = self._a_sums @ z
         trace = float((a_z.data**2 / np.repeat(self._sizes, np.diff(a_z.indptr))).sum())
         if self._w is None:
@@ -93,19 +92,13 @@ class Projection:
         return trace + float(np.trace(linalg.cho_solve((self._factor, True), gram)))
 
     def _centre(self, values: Array) -> Array:
-        return values - self._a @ (self._a_sums @ values / self._sizes[:, None])
+        return values - (self._a_sums @ values / self._sizes[:, None]).take(self._codes, axis=0)
 
     def _sums(self, columns: Any) -> Any:
         """Make the matrix that sums over the rows in each level."""
         sums = columns.T.tocsr(copy=True)
         sums.data *= self._counts[sums.indices]
         return sums
-
-
-def indicators(term: Term) -> Any:
-    """Make the sparse matrix with a row for each cell and a one in the column of its level."""
-    cells = term.codes.size
-    return sparse.csr_array((np.ones(cells), term.codes, np.arange(cells + 1)), (cells, term.size))
 
 
 def _product(left: Any, right: Any) -> Array:

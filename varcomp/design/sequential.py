@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg
 
-from varcomp.design.projection import Projection, indicators, spanning_terms
+from varcomp.design.projection import Projection, spanning_terms
 from varcomp.design.terms import Term, intercept
 from varcomp.inputs.formula import RESIDUAL
 from varcomp.numerics.arguments import Array
@@ -90,8 +90,9 @@ class Design:
         probe = np.random.default_rng(0).standard_normal((self.counts.size, 1))
         parts = np.hstack(list(self._parts(probe)))[:, :-1]
         parts /= np.sqrt(_weighted(self.counts, parts))
+        weighted = self.counts[:, None] * parts
         for i, term in enumerate(self.random):
-            sums = indicators(term).T @ (self.counts[:, None] * parts)
+            sums = term.indicators.T @ weighted
             error = np.abs(sums.T @ sums - np.diag(self.line_ems[:-1, i]))
             faults[i, :-1, :-1] = error > 1e-11 * np.bincount(term.codes, self.counts).max()
         return faults

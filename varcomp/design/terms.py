@@ -3,9 +3,12 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from varcomp.design.cells import Cells, combine
 from varcomp.inputs.columns import Codes, Columns, is_number
@@ -25,6 +28,13 @@ class Term:
     def name(self) -> str:
         """The term as the formula spells it."""
         return ":".join(self.factors)
+
+    @cached_property
+    def indicators(self) -> Any:
+        """The sparse matrix with a row for each cell and a one in the column of its level."""
+        cells = self.codes.size
+        entries = np.ones(cells), self.codes, np.arange(cells + 1)
+        return sparse.csr_array(entries, (cells, self.size))
 
     def within(self, other: "Term") -> bool:
         """Say whether each level of this term lies inside one level of `other`."""

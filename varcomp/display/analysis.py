@@ -21,7 +21,7 @@ from varcomp.analysis import Analyses, Analysis
 from varcomp.design.cells import combine
 from varcomp.display.figures import BLACK, BLUE, GUIDE, RED, figure
 from varcomp.display.lettering import Lettering
-from varcomp.inputs.columns import Columns, read_columns
+from varcomp.inputs.columns import Columns, coded
 from varcomp.inputs.formula import Factors, Formula, parse_formula
 from varcomp.inputs.tidy import Names, long_table
 from varcomp.numerics.arguments import Array
@@ -85,7 +85,7 @@ def plot_data(
         data, model, stack=stack, stack_as=stack_as, fill_down=fill_down, extra=extra
     )
     if by is None:
-        columns = read_columns(table, model)
+        columns = coded(table, model)
         panels = [_Panel.of(columns, term) for term in shown or [()]]
     else:
         panels = _group_panels(split(table, by)[0], model, by)
@@ -205,7 +205,7 @@ def _group_panels(groups: dict[str, Any], model: Formula, by: str) -> list[_Pane
     panels = []
     for level, rows in list(groups.items())[:_MOST_GROUPS]:
         with suppress(ValueError):
-            panel = _Panel.of(read_columns(rows, model), term)
+            panel = _Panel.of(coded(rows, model), term)
             panels.append(panel._replace(title=f"{panel.title}, in {by} {level}"))
     if not panels:
         raise ValueError(f"no level of {by!r} has data to plot; analyze names the causes")

@@ -43,8 +43,8 @@ class Readings:
 
     def __init__(self, values: Array, units: Array, body: Mask, crossed: bool) -> None:
         self.values, self.units, self.body, self._crossed = values, units, body, crossed
-        inside = values[body]
-        self._unit = float(units[body].min())
+        inside = values.compress(body, axis=0)
+        self._unit = float(units.compress(body, axis=0).min())
         low, high = np.fmin.reduce(inside, axis=None), np.fmax.reduce(inside, axis=None)
         margin = max((high - low) / 2, 3 * self._unit)
         self._low, self._high = low - margin, high + margin

@@ -1,6 +1,6 @@
 """From a user's table to a clean response and integer codes for each factor."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,12 +8,12 @@ import pandas as pd
 
 from varcomp.inputs.blanks import FILL_DOWN, refuse_written_once
 from varcomp.inputs.formula import Formula
-from varcomp.inputs.labels import Codes, factorize, is_number, look_alikes, refuse_errors, sort_key
+from varcomp.inputs.labels import Codes, factorize, in_order, is_number, refuse_errors
 from varcomp.inputs.places import rows_named
 from varcomp.inputs.tidy import long_table
 from varcomp.numerics.arguments import Array
 
-__all__ = ["Codes", "Columns", "is_number", "read_columns"]
+__all__ = ["Codes", "Columns", "coded", "is_number", "read_columns"]
 
 # Fourth powers of the response enter Satterthwaite's formula, and must not overflow.
 _RANGE = (1e-60, 1e60)
@@ -37,7 +37,13 @@ class Columns:
 def read_columns(data: Any, formula: Formula) -> Columns:
     """Take the formula's columns from a table, dropping summaries and incomplete rows."""
     frame, warnings = long_table(data, formula)
-    y, rows = frame[formula.response].to_numpy(), frame.index
+    columns = coded(frame, formula)
+    return replace(columns, warnings=(*warnings, *columns.warnings))
+
+
+def coded(frame: pd.DataFrame, formula: Formula) -> Columns:
+    """Code the complete rows of a table that `long_table` has made."""
+    y, rows, warnings = frame[formula.response].to_numpy(), frame.index, []
     factors = {name: factorize(frame[name]) for name in formula.factors}
     gaps = {formula.response: np.isnan(y)} | {k: codes < 0 for k, (codes, _) in factors.items()}
     dropped = np.logical_or.reduce(list(gaps.values()))
@@ -66,13 +72,11 @@ def read_columns(data: Any, formula: Formula) -> Columns:
                 f"the factor {name!r} has only one level, {labels[used[0]]!r}, so it cannot vary; "
                 "drop it from the formula, or add data from other levels"
             )
-        # An order that depends on the labels alone: not on the rows, nor on the column's type.
-        keys = {index: sort_key(labels[index]) for index in used.tolist()}
-        order = sorted(keys, key=keys.__getitem__)
+        order, alike = in_order(name, labels, used)
         ranks = np.zeros(len(labels), dtype=np.intp)
         ranks[order] = np.arange(used.size)
         codes[name], levels[name] = ranks[raw], [labels[index] for index in order]
-        warnings += look_alikes(name, [keys[index] for index in order])
+        warnings += alike
     return Columns(y, codes, levels, tuple(warnings), rows)
 
 

@@ -70,19 +70,20 @@ def refuse_misspelt(lacking: Sequence[str], unused: Sequence[str]) -> None:
             )
 
 
-def take(data: Any, names: list[str], places: Sequence[int]) -> pd.DataFrame:
-    """Make a frame of some columns, labelled by their positions."""
+def take(data: Any, names: list[str], places: Sequence[int]) -> dict[int, pd.Series]:
+    """Give some columns by their positions, all with one index."""
     columns = {place: _column(data, place) for place in places}
-    try:
-        frame = pd.DataFrame(columns, copy=False)
-    except (TypeError, ValueError):
-        listed = some(repr(names[place]) for place in places)
-        raise ValueError(
-            f"the columns {listed} must be one-dimensional and of one length"
-        ) from None
-    if frame.empty:
+    if not isinstance(data, pd.DataFrame):
+        try:
+            columns = dict(pd.DataFrame(columns, copy=False).items())
+        except (TypeError, ValueError):
+            listed = some(repr(names[place]) for place in places)
+            raise ValueError(
+                f"the columns {listed} must be one-dimensional and of one length"
+            ) from None
+    if not any(map(len, columns.values())):
         raise ValueError("data has no rows; give one row for each observation")
-    return frame
+    return columns
 
 
 def _column(data: Any, place: int) -> Any:

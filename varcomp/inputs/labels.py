@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections import defaultdict
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
@@ -29,7 +30,7 @@ _TWINS = str.maketrans(
 def is_number(label: str) -> bool:
     """Say whether a label reads as a finite number."""
     try:
-        return "_" not in label and math.isfinite(float(label))
+        return not (label[:1].isalpha() or "_" in label) and math.isfinite(float(label))
     except ValueError:
         return False
 
@@ -72,6 +73,8 @@ def _label(value: object) -> str:
 def refuse_errors(name: str, column: Labels, index: pd.Index) -> None:
     """Refuse a spreadsheet's error value, which would gather unrelated rows in one level."""
     codes, labels = column
+    if "#" not in (text := " ".join(labels)) and "Err:" not in text:
+        return
     for code, label in enumerate(labels):
         if label.startswith(("#", "Err:")) and _ERROR.fullmatch(label) and code in codes:
             raise ValueError(
@@ -79,6 +82,22 @@ def refuse_errors(name: str, column: Labels, index: pd.Index) -> None:
                 f"{rows_named(index[codes == code])}; repair those cells, or empty them to drop "
                 "their rows"
             )
+
+
+def in_order(name: str, labels: list[str], used: Codes) -> tuple[list[int], list[str]]:
+    """Sort the codes `used`, and warn of labels that look alike.
+
+    The order depends on the labels alone: not on the rows, nor on the column's type.
+    """
+    with suppress(ValueError):  # distinct numbers, the commonest labels, need no more than this
+        numbers = np.array(labels, dtype=float)[used]
+        text, order = "".join(labels), np.argsort(numbers)
+        plain = text.isascii() and "_" not in text and np.isfinite(numbers).all()
+        if plain and np.diff(numbers[order]).all():
+            return used[order].tolist(), []
+    keys = {code: sort_key(labels[code]) for code in used.tolist()}
+    ranked = sorted(keys, key=keys.__getitem__)
+    return ranked, look_alikes(name, [keys[code] for code in ranked])
 
 
 def sort_key(label: str) -> Key:

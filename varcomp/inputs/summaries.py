@@ -102,8 +102,9 @@ class _Search:
             for suspect, kinds in suspects(self.codes, self.marks, self.factors):
                 if (rows := np.flatnonzero(suspect & self.alive)).size:
                     self._try(rows, families(rows, kinds), grouped=True)
-            for length in range(min(MOST_AT_FOOT, int(self.alive.sum()) - 3), 0, -1):
-                foot = np.flatnonzero(self.alive)[-length:]
+            left = np.flatnonzero(self.alive)
+            for length in range(min(MOST_AT_FOOT, left.size - 3), 0, -1):
+                foot = left[-length:]
                 if self._try(foot, list(foot[:, None]), grouped=False):
                     break
             head = np.flatnonzero(self.alive)[:1]
@@ -189,7 +190,7 @@ class _Search:
     def _without(self, rows: Codes) -> Readings | None:
         body = self.alive.copy()
         body[rows] = False
-        if not rows.size or body.sum() < 2:
+        if not rows.size or np.count_nonzero(body) < 2:
             return None
         return Readings(self.values, self.units, body, max(self.factors, self.values.shape[1]) > 1)
 

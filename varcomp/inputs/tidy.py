@@ -51,11 +51,11 @@ def long_table(
             suggest_stack(data, model.response, factors)
         measured = [locate(data, names, model.response)]
     places = {name: locate(data, names, name) for name in factors if name not in stack_as}
-    frame = take(data, names, [*measured, *places.values()])
-    columns = [readings(frame[place], names[place]) for place in measured]
+    taken = take(data, names, [*measured, *places.values()])
+    columns = [readings(taken[place], names[place]) for place in measured]
     values = np.column_stack(columns) if stack else columns[0][:, None]
-    labels = {name: frame[place].rename(name) for name, place in places.items()}
-    index, headings, warnings = frame.index, [names[place] for place in measured], []
+    labels = {name: taken[place].rename(name) for name, place in places.items()}
+    index, headings, warnings = taken[measured[0]].index, [names[place] for place in measured], []
 
     if stack or fill_down or not (isinstance(data, pd.DataFrame) and data.attrs.get(_TIDY)):
         for name, column in labels.items():

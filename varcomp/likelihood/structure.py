@@ -12,7 +12,6 @@ import numpy as np
 from scipy import sparse
 
 from varcomp.design.contrasts import FixedColumns
-from varcomp.design.projection import indicators
 from varcomp.design.sequential import Design
 from varcomp.design.terms import Term
 from varcomp.inputs.columns import Codes
@@ -54,11 +53,11 @@ class Structure:
         self.chain = []
         for below, term in zip([None, *chain], chain, strict=False):
             parents = term.codes if below is None else below.parents(term)
-            sums = indicators(Term(term.factors, True, parents, term.size)).T.tocsr()
+            sums = Term(term.factors, True, parents, term.size).indicators.T.tocsr()
             self.chain.append(Link(self.terms.index(term), parents, sums))
         self.fixed = FixedColumns.of(self.counts, fixed)
         self.p = len(self.fixed.owners)
-        self.w = sparse.hstack([self.fixed.matrix, *map(indicators, crossed)], format="csr")
+        self.w = sparse.hstack([self.fixed.matrix, *(t.indicators for t in crossed)], format="csr")
         self.q = self.w.shape[1]
         # The component of each random column.
         self.owners = np.repeat(
@@ -66,10 +65,10 @@ class Structure:
             [term.size for term in crossed],
         )
         self.pairs = _pairs(self.w, self.w)
-        self.spread = _pairs(indicators(chain[0]), self.w) if chain else None
+        self.spread = _pairs(chain[0].indicators, self.w) if chain else None
         self.w_sums, self.pair_sums = self.w.T, self.pairs.T
         self.spread_sums = None if self.spread is None else self.spread.T
-        self.level_sums = [indicators(term).T for term in self.terms]
+        self.level_sums = [term.indicators.T for term in self.terms]
         # So many studies at a time keep the arrays within the processor's cache.
         each = self.counts.size * self.sizes.size + (self.groups + self.q) * self.q
         self.batch = max(1, 60_000 // each)

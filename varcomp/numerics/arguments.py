@@ -23,7 +23,7 @@ def checked(name: str, value: ArrayLike, allowed: str, test: Callable[[Array], A
     except (TypeError, ValueError):
         raise ValueError(f"{name} must be {allowed}; got {value!r:.80}") from None
     good = np.isfinite(array) & test(array)
-    if not np.all(good):
+    if not good.all():
         raise ValueError(f"{name} must be {allowed}; got {array[~good].flat[0]:g}")
     return array
 

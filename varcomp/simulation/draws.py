@@ -28,8 +28,10 @@ def layout(counts: ArrayLike, factors: Sequence[str]) -> pd.DataFrame:
 def design_of(rows: Any, formula: str) -> Design:
     """Give the design of some rows, whose own response is not used."""
     model, names = parse_formula(formula), column_names(rows)
-    frame = take(rows, names, [locate(rows, names, name) for name in model.factors] or [0])
-    frame.columns = list(model.factors) or [model.response]
+    columns = take(rows, names, [locate(rows, names, name) for name in model.factors] or [0])
+    frame = pd.DataFrame(
+        dict(zip(model.factors or [model.response], columns.values(), strict=True))
+    )
     frame[model.response] = np.random.default_rng(0).random(len(frame))
     return prepare(frame, formula)[0]
 

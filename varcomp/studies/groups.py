@@ -9,7 +9,7 @@ import pandas as pd
 
 from varcomp.inputs.blanks import refuse_written_once
 from varcomp.inputs.formula import Formula
-from varcomp.inputs.labels import factorize, look_alikes, refuse_errors, sort_key
+from varcomp.inputs.labels import factorize, in_order, refuse_errors
 from varcomp.inputs.places import rows_named
 from varcomp.methods.results import Result
 from varcomp.studies.study import Study
@@ -72,6 +72,5 @@ def split(table: pd.DataFrame, by: str) -> tuple[dict[str, pd.DataFrame], list[s
         refuse_written_once(by, codes, table.index, table.iloc[:, 0].notna().to_numpy())
         warnings.append(f"Dropped {rows_named(table.index[blank])}, with no {by!r}.")
     members = pd.Series(codes).groupby(codes).indices
-    order = sorted(np.unique(codes[~blank]).tolist(), key=lambda code: sort_key(labels[code]))
-    warnings += look_alikes(by, [sort_key(labels[code]) for code in order])
-    return {labels[code]: table.iloc[members[code]] for code in order}, warnings
+    order, alike = in_order(by, labels, np.unique(codes[~blank]))
+    return {labels[code]: table.iloc[members[code]] for code in order}, warnings + alike

@@ -65,12 +65,13 @@ def outlying_levels(
     blamed = np.zeros(means.size, dtype=bool)
     for place, term in reversed(list(enumerate(design.random))):
         others = [step for step in design.steps if not step.within(term)]
-        if design.df[place] < 2 or not _suspect(design, means, term, others, place, alpha):
-            continue
         # The proper weight of a level lies between its count and 1, as its term's variance is
         # small or large. A level is wild only if it is so with both.
         cells_in_level = np.bincount(term.codes)
         equal = (cells_in_level.max() / cells_in_level)[term.codes]
+        df, both = design.df[place], (design.counts, equal)
+        if df < 2 or not all(_suspect(x, means, term, others, df, alpha) for x in both):
+            continue
         try:
             found = _levels(design.counts, means, term, others, alpha, residual_ms)
             if found and np.ptp(design.counts / equal):
@@ -93,14 +94,13 @@ def left_over(design: Design, means: Array) -> Array:
 
 
 def _suspect(
-    design: Design, means: Array, term: Term, others: Sequence[Term], place: int, alpha: float
+    weights: Array, means: Array, term: Term, others: Sequence[Term], df: float, alpha: float
 ) -> bool:
     """Screen the levels cheaply, taking out the other terms by sweeps and not by least squares."""
-    counts, df = design.counts, design.df[place]
     finest = [x for x in others if not any(y is not x and y.within(x) for y in others)]
     for other in finest * min(len(finest), 2):
-        means = means - (_totals(other, counts * means) / _totals(other, counts))[other.codes]
-    totals, sizes = _totals(term, counts * means), _totals(term, counts)
+        means = means - (_totals(other, weights * means) / _totals(other, weights))[other.codes]
+    totals, sizes = _totals(term, weights * means), _totals(term, weights)
     free = sizes * df / term.size
 
     def column(level: int) -> Array:  # as if the totals only had to add to zero

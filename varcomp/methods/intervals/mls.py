@@ -1,5 +1,6 @@
 """Modified large-sample (MLS) limits for a linear combination of expected mean squares."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -38,26 +39,38 @@ def mls_limits(
     >>> print(f"{low:.1f} {high:.1f}")
     58.2 1324.6
     """
-    tail = (1 - single("confidence_level", confidence_level, probability)) / 2
+    level = single("confidence_level", confidence_level, probability)
     values = np.atleast_1d(nonnegative("values", values))
     df, coefficients = positive("df", df), finite("coefficients", coefficients)
     count = broadcast(values=values, df=df, coefficients=coefficients)[0].shape[-1]
     if count == 0:
         raise ValueError("values must hold at least one mean square; got none")
     df, coefficients = df * np.ones(count), coefficients * np.ones(count)
+    lower = lower_limit(values, df, level)
+    return unwrap(lower(coefficients)), unwrap(0 - lower(-coefficients))
 
+
+def lower_limit(values: Array, df: Array, confidence_level: float) -> Callable[[Array], Array]:
+    """Give the lower limit as a function of the coefficients, for arguments already checked.
+
+    The upper limit is the negative of that for the negated coefficients.
+    """
     with np.errstate(all="ignore"):
-        terms = coefficients * values
-        unit = np.abs(terms).max(axis=-1)
-        sizes = np.abs(terms) / np.where(unit > 0, unit, 1)[..., None]
-        signs, factors = np.sign(coefficients), _factors(df, tail)
-        low = terms.sum(axis=-1) - unit * _margin(sizes, signs, *factors)
-        high = terms.sum(axis=-1) + unit * _margin(sizes, -signs, *factors)
-    if not np.all(np.isfinite(low) & np.isfinite(high)):
-        raise ValueError(
-            "the limits overflow: df must be larger, or values or confidence_level smaller"
-        )
-    return unwrap(low), unwrap(high)
+        factors = _factors(df, (1 - confidence_level) / 2)
+
+    def limit(coefficients: Array) -> Array:
+        with np.errstate(all="ignore"):
+            terms = coefficients * values
+            unit = np.abs(terms).max(axis=-1)
+            sizes = np.abs(terms) / np.where(unit > 0, unit, 1)[..., None]
+            low = terms.sum(axis=-1) - unit * _margin(sizes, np.sign(coefficients), *factors)
+        if not np.isfinite(low).all():
+            raise ValueError(
+                "the limits overflow: df must be larger, or values or confidence_level smaller"
+            )
+        return low
+
+    return limit
 
 
 def _factors(df: Array, tail: float) -> tuple[Array, Array, Array, Array]:
@@ -74,7 +87,7 @@ def _factors(df: Array, tail: float) -> tuple[Array, Array, Array, Array]:
 
 
 def _margin(sizes: Array, signs: Array, g: Array, h: Array, opposed: Array, alike: Array) -> Array:
-    """Find how far the lower limit lies below the estimate; reversed signs give the upper."""
+    """Find how far the lower limit lies below the estimate."""
     added, taken = signs > 0, signs < 0
     squares = ((sizes * np.where(added, g, np.where(taken, h, 0))) ** 2).sum(axis=-1)
     alike = alike / np.maximum(added.sum(axis=-1) - 1, 1)[..., None, None]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from varcomp.methods.intervals.mls import mls_limits
+from varcomp.methods.intervals.mls import lower_limit
 from varcomp.methods.results import MeanSquare
 from varcomp.numerics.arguments import (
     Array,
@@ -117,16 +117,17 @@ def mls_share_limits(
         raise ValueError(f"values must be one list of mean squares; got shape {values.shape}")
     # Walk inwards from 0 and from 1 to the first share not ruled out, then look again, finer,
     # within the last step. A root finder could settle on an inner crossing.
-    points = 65
+    lower = lower_limit(values, df, single("confidence_level", confidence_level, probability))
+    points, sides = 65, np.array([1.0, -1.0])[:, None, None]
     start, stop = np.array([0.0, 1.0]), np.array([1.0, 0.0])
     for _ in range(5):
         shares = np.linspace(start, stop, points, axis=1)
-        low, high = mls_limits(values, df, part - shares[..., None] * total, confidence_level)
-        reached = np.array([low[0] <= 0, high[1] >= 0])
+        lows = lower(sides * (part - shares[..., None] * total))
+        reached = lows <= 0
         first = np.where(reached.any(axis=1), reached.argmax(axis=1), points - 1)
         start, stop = shares[[0, 1], np.maximum(first - 1, 0)], shares[[0, 1], first]
     # The last step is so short that the limit is straight along it.
-    before, after = np.array([low[0], high[1]])[[0, 1], [np.maximum(first - 1, 0), first]]
+    before, after = lows[[0, 1], [np.maximum(first - 1, 0), first]]
     crossed = reached.any(axis=1) & (first > 0)
     stop -= (stop - start) * np.divide(after, after - before, out=np.zeros(2), where=crossed)
     return float(stop.min()), float(stop.max())
