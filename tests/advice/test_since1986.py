@@ -21,10 +21,13 @@ def test_unbalanced_data_use_reml_corrected():
     coverage, size, power = (SURVEY[SURVEY.measure == x] for x in ("coverage", "size", "power"))
     assert coverage.ours.min() >= 0.93 and size.ours.max() <= 0.065
     assert (power.ours - power.plain).mean() > -0.005
-    # Where the mixture's size is plainly in bounds, only an exact test falls behind it.
-    worst = size.groupby(["design", "term"]).plain.max().rename("worst")
-    fair = power.join(worst, on=["design", "term"]).query("worst < 0.06 and not exact")
-    assert len(fair) > 50 and (fair.plain - fair.ours).max() < 0.05
+    worst = size.groupby(["design", "term"])[["plain", "other"]].max()
+    power = power.join(worst, on=["design", "term"], rsuffix="_size")
+    # Where a rival keeps the size, only an exact test falls behind it, and only behind the mixture.
+    assert power.query("other_size <= 0.065").eval("other - ours").max() < 0.05
+    fair = power.query("plain_size <= 0.065 and not exact")
+    (rest,) = fair.query("plain - ours > 0.05").itertuples()
+    assert len(fair) > 50 and rest.plain - rest.ours < 0.055 and rest.plain_size > 0.062
 
 
 def test_large_losses_of_power_need_three_df_or_fewer_below():

@@ -139,6 +139,16 @@ def test_no_limit_stops_at_a_local_minimum(number):
             assert np.all(there.deviance - peak.deviance > cutoff - 0.05)
 
 
+def test_an_extrapolated_limit_starts_from_the_best_minimum():
+    """Either of two factors on one df can carry a huge total. The limits scale with the data."""
+    design = cases()[35].design
+    means, within = draw(design, np.r_[[4e5] * 5, 1], 300, np.random.default_rng(7))
+    huge, large = (
+        Inference(design, means / sd, within).limits(np.ones(6))[1] * sd**2 for sd in (1, 10)
+    )
+    np.testing.assert_allclose(huge, large, rtol=0.02)
+
+
 def test_covers_says_what_the_limits_say():
     case, weights = cases()[0], np.vstack([np.eye(4), np.ones(4)])
     truth = np.array([1, 10, 0, 1.0])

@@ -84,7 +84,7 @@ def _check_range(y: Array, name: str) -> None:
     spread = float(y.max()) - float(y.min())
     if spread == 0:
         raise ValueError(
-            f"the response {name!r} is constant, always {y[0]:g}, so there is no variance to "
+            f"the response {name!r} is constant, always {y[0]:zg}, so there is no variance to "
             "divide; check that it is the right column, or record it to more digits"
         )
     if not _RANGE[0] <= spread <= _RANGE[1]:

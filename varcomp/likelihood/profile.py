@@ -24,6 +24,8 @@ class Profile:
         theta = likelihood.peak.theta
         self.divisors = theta @ bottom.T + self.sums
         self.estimates = theta @ top.T / self.divisors
+        # Round-off would spoil a fit much further out, but there the deviance is straight.
+        self.horizon = np.maximum(1e9 / likelihood.design.n, 300 * theta.max(axis=1))
 
     def roots(self, values: Array) -> Array:
         """Give the root of the rise in deviance at each value; negative above the estimate."""
@@ -64,7 +66,6 @@ class Profile:
             far = np.where(sides, np.log(estimate + margin), inner + np.log1p(margin / estimate))
         here, rows = likelihood.peak.take(studies), np.arange(sign.size)
         short, second_looks = np.ones(rows.size), np.zeros(rows.size)
-        horizon = np.maximum(1e9 / likelihood.design.n, 300 * likelihood.peak.theta.max(axis=1))
         for _ in range(100):
             if not rows.size:
                 break
@@ -77,8 +78,7 @@ class Profile:
             )
             root = np.sqrt(np.maximum(here.deviance - likelihood.peak.deviance[study], 1e-20))
             short = goal - root
-            # Round-off would spoil a fit much further out, but there the deviance is straight.
-            remote = (here.theta.max(axis=1) > horizon[study]) & (sign * slope > 0.5)
+            remote = (here.theta.max(axis=1) > self.horizon[study]) & (sign * slope > 0.5)
             remote &= short > -0.1
             inner = np.where(short > 30 * doubt, far, inner)
             outer = np.where(short < -30 * doubt, far, outer)
@@ -105,13 +105,15 @@ class Profile:
     ) -> Minimum:
         """Minimise at each value; the slope is against the logarithm of the value.
 
-        Where the root of the rise is well short of `goal`, a local minimum will do.
+        Where the root of the rise is well short of `goal`, a local minimum will do, unless the
+        limit is to be extrapolated from it.
         """
         top, bottom, sums = self.top[columns], self.bottom[columns], self.sums[columns]
         plane = Plane(top - values[:, None] * bottom, values * sums, np.zeros(top.shape, bool))
         found = self.likelihood.minimise(start, plane, studies, tolerance)
         rise = found.point.deviance - self.likelihood.peak.deviance[studies]
-        far = (values > 1.2 * self.estimates[studies, columns]) & ~(rise < goal**2 - 0.05)
+        early = (rise < goal**2 - 0.05) & (found.point.theta.max(axis=1) <= self.horizon[studies])
+        far = (values > 1.2 * self.estimates[studies, columns]) & ~early
         self._look_again(found, plane, studies, far)
         levels = values * ((found.point.theta * bottom).sum(axis=1) + sums)
         return found._replace(slope=found.slope * levels)

@@ -39,7 +39,8 @@ class Reml(Result):
         The sum of all the components.
     tests : tuple of TermTest
         For each random term, an exact F test if the design has one. If not, ``statistic`` is the
-        restricted likelihood ratio, and ``df`` are those of the balanced design that calibrates it.
+        restricted likelihood ratio before any correction, and ``df`` are those of the balanced
+        design that calibrates it.
 
     References
     ----------

@@ -69,8 +69,10 @@ def outlying_levels(
         # small or large. A level is wild only if it is so with both.
         cells_in_level = np.bincount(term.codes)
         equal = (cells_in_level.max() / cells_in_level)[term.codes]
-        df, both = design.df[place], (design.counts, equal)
-        if df < 2 or not all(_suspect(x, means, term, others, df, alpha) for x in both):
+        # A second screen saves time with many levels. With few it would miss some wild ones.
+        df = design.df[place]
+        screens = [design.counts] if df < _FEW_DF else [design.counts, equal]
+        if df < 2 or not all(_suspect(x, means, term, others, df, alpha) for x in screens):
             continue
         try:
             found = _levels(design.counts, means, term, others, alpha, residual_ms)
