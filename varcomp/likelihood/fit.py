@@ -134,7 +134,13 @@ class Likelihood:
 
     def _climb(self, start: Point, studies: Any, zero: ArrayLike = False) -> Point:
         plane = Plane.without(np.full(start.theta.shape, zero))
-        return self.minimise(start, plane, studies, 1e-7 if np.any(zero) else 1e-10).point
+        if np.any(zero):
+            return self.minimise(start, plane, studies, 1e-7).point
+        peak = self.minimise(start, plane, studies, 1e-10).point
+        # What the last tiny step taught is mostly round-off, and would steer the later searches.
+        if (rows := np.flatnonzero(np.isfinite(peak.deviance))).size:
+            peak.curvature[rows] = self.at(peak.theta[rows], studies[rows]).curvature
+        return peak
 
 
 def _inverse_form(curvature: Array, vectors: Array) -> Array:
