@@ -37,7 +37,7 @@ def works():
         "a 10 × 3 × 3 gauge study": (study([[3] * 3] * 10, 0), CROSSED),
         "the rust data": (datasets.load("rust"), rust),
         "4,000 rows with text labels, one-way": (named, "y ~ (1|a)"),
-        "the same, nested": (named, NESTED),
+        "4,000 rows with text labels, nested": (named, NESTED),
         "a million crossed rows": (crossed(ROWS), CROSSED),
         "a million nested rows": (nested(), NESTED),
     }

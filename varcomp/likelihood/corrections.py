@@ -1,8 +1,8 @@
 """Small-sample corrections for the likelihood ratio, taken from the balanced design.
 
 There the rise in deviance is a function of an F ratio, whose law is known. So each rise is judged
-as it would be in a balanced design with as many levels. Estimates held at zero make the rise run
-large, and margins allow for that; they were chosen on the survey's tuning designs.
+as it would be in a balanced design with as many levels. Estimates held at zero disturb the rise,
+and margins allow for that; they were chosen on the survey's tuning designs.
 """
 
 import numpy as np
