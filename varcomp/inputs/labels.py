@@ -95,19 +95,19 @@ def in_order(name: str, labels: list[str], used: Codes) -> tuple[list[int], list
         plain = text.isascii() and "_" not in text and np.isfinite(numbers).all()
         if plain and np.diff(numbers[order]).all():
             return used[order].tolist(), []
-    keys = {code: sort_key(labels[code]) for code in used.tolist()}
+    keys = {code: _sort_key(labels[code]) for code in used.tolist()}
     ranked = sorted(keys, key=keys.__getitem__)
-    return ranked, look_alikes(name, [keys[code] for code in ranked])
+    return ranked, _look_alikes(name, [keys[code] for code in ranked])
 
 
-def sort_key(label: str) -> Key:
+def _sort_key(label: str) -> Key:
     """Put numbers first, by value, then text; labels that look alike become neighbours."""
     if is_number(label):
         return float(label), "", label
     return math.inf, " ".join(label.casefold().split()), label
 
 
-def look_alikes(name: str, keys: list[Key]) -> list[str]:
+def _look_alikes(name: str, keys: list[Key]) -> list[str]:
     """Warn of levels that a reader would take for one, given their sorted keys."""
     pairs = [
         f"{first[2]!r} and {second[2]!r}"
@@ -123,7 +123,7 @@ def look_alikes(name: str, keys: list[Key]) -> list[str]:
             f"{first!a} and {second!a}"
             for group in twins.values()
             for first, second in pairwise(group)
-            if sort_key(first)[:2] != sort_key(second)[:2]
+            if _sort_key(first)[:2] != _sort_key(second)[:2]
         ]
     if not pairs:
         return []
